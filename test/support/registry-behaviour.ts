@@ -8,10 +8,14 @@ import { rejection, until } from './wait.js';
 
 const PATIENCE_MS = 60_000;
 
+type Lister = Pick<Registry, 'register' | 'unregister'>;
+
 /** What a back end lends to the suite. Each optional member turns on the tests that need it. */
 export interface RegistryHarness {
-  /** A new client of the one server. Give it a removal grace of a few seconds. */
-  open(logger: DubboLogger): Registry | Promise<Registry>;
+  /** A new client of the one server, for a test of that interface. Give it a short removal grace. */
+  open(logger: DubboLogger, interfaceName: string): Registry | Promise<Registry>;
+  /** Lists providers in their place, and by address alone, as Kubernetes does in DNS. */
+  platform?: Lister;
   /** It has `instances`. */
   instances?: boolean;
   /** It has `interfaces()`. */
@@ -126,11 +130,12 @@ export function describeRegistry(title: string, harness: RegistryHarness): void 
     let application: string;
 
     async function open(log: DubboLogger = logger) {
-      const registry = await harness.open(log);
+      const registry = await harness.open(log, name);
       opened.push(registry);
       return registry;
     }
     const pair = async () => [await open(), await open()];
+    const lister = async (): Promise<Lister> => harness.platform ?? open();
 
     beforeEach(() => {
       logger = recordingLogger();
@@ -140,7 +145,7 @@ export function describeRegistry(title: string, harness: RegistryHarness): void 
     afterEach(() => Promise.all(opened.splice(0).map((registry) => registry.close())));
 
     test('tells of an empty list, of each join and leave, and of the last leave', async () => {
-      const [provider, consumer] = await pair();
+      const [provider, consumer] = [await lister(), await open()];
       const heard = providersIn(consumer, name);
       await heard.hasPorts();
       await provider.register(providerOf(name, 1));
@@ -154,61 +159,8 @@ export function describeRegistry(title: string, harness: RegistryHarness): void 
       expect([consumer.fault, logger.warnings]).toEqual([undefined, []]);
     });
 
-    test('gives a later subscriber every part of a URL', async () => {
-      const [provider, consumer] = await pair();
-      const nested = `${name}$Inner`;
-      const params = { methods: 'a,b', note: '订单 a+b=c/d?e%41*~', 'a.timeout': '5' };
-      const url = { ...providerOf(nested, 20880, params), protocol: 'tri', path: `api/${nested}` };
-      await provider.register(url);
-      const heard = providersIn(consumer, nested);
-      await heard.hasPorts(20880);
-      const { params: received, ...parts } = heard.last[0];
-      expect(url).toMatchObject(parts);
-      expect(Object.fromEntries(received)).toMatchObject(Object.fromEntries(url.params));
-    });
-
-    test('lists neither consumers nor other interfaces', async () => {
-      const [provider, consumer] = await pair();
-      const heard = providersIn(consumer, name);
-      const asking = providerOf(name, 0, { side: 'consumer', category: 'consumers' });
-      await provider.register({ ...asking, protocol: 'consumer' });
-      await provider.register(providerOf(`${name}2`, 2));
-      await provider.register(providerOf(name, 1));
-      await heard.hasPorts(1);
-      expect(new Set(heard.all.flatMap(portsOf))).toEqual(new Set([1]));
-    });
-
-    test('finds groups and versions, by name, list and wildcard', async () => {
-      const [provider, consumer] = await pair();
-      await provider.register(providerOf(name, 1));
-      await provider.register(providerOf(name, 2, { group: 'a', version: '1.0' }));
-      await provider.register(providerOf(name, 3, { group: 'b', version: '1.0' }));
-      await provider.register(providerOf(name, 4, { group: 'a', version: '2.0' }));
-      const finds = (ports: number[], group?: string, version?: string) =>
-        providersIn(consumer, name, group, version).becomes(expect.arrayContaining(ports), portsOf);
-      await finds([1]);
-      await finds([2], 'a', '1.0');
-      await finds([2, 3], 'a,b', '1.0');
-      await finds([2, 4], 'a', '*');
-      await finds([1, 2, 3, 4], '*', '*');
-    });
-
-    test('takes a repeated registration once, and the last of several changes', async () => {
-      const [provider, consumer] = await pair();
-      const [one, two, three] = [1, 2, 3].map((port) => providerOf(name, port));
-      await Promise.all([
-        provider.register(one),
-        provider.register(one),
-        provider.register(two),
-        provider.unregister(two),
-        provider.unregister(three),
-        provider.register(three),
-      ]);
-      await providersIn(consumer, name).hasPorts(1, 3);
-    });
-
     test('keeps the object of a provider that has not changed', async () => {
-      const [provider, consumer] = await pair();
+      const [provider, consumer] = [await lister(), await open()];
       const heard = providersIn(consumer, name);
       await provider.register(providerOf(name, 1));
       await heard.hasPorts(1);
@@ -219,7 +171,7 @@ export function describeRegistry(title: string, harness: RegistryHarness): void 
     });
 
     test('ends one watch and leaves another of the same interface', async () => {
-      const [provider, consumer] = await pair();
+      const [provider, consumer] = [await lister(), await open()];
       const [ended, kept] = [providersIn(consumer, name), providersIn(consumer, name)];
       await ended.hasPorts();
       ended.unwatch();
@@ -234,13 +186,86 @@ export function describeRegistry(title: string, harness: RegistryHarness): void 
       const before = await handles();
       const registry = await open();
       const heard = providersIn(registry, name);
-      await registry.register(providerOf(name, 1));
+      await (harness.platform ?? registry).register(providerOf(name, 1));
       await heard.hasPorts(1);
       await registry.close();
       await (await open()).close();
       await until(async () => (await handles()).every((count, kind) => count <= before[kind]));
       expect((await rejection(registry.register(providerOf(name, 2)))).message).toMatch(/closed/i);
     });
+
+    if (harness.platform) {
+      test('takes a registration, and lists only what the platform does', async () => {
+        const registry = await open();
+        const heard = providersIn(registry, name);
+        await registry.register(providerOf(name, 1));
+        await harness.platform!.register(providerOf(`${name}2`, 2));
+        await harness.platform!.register(providerOf(name, 3));
+        await registry.unregister(providerOf(name, 3));
+        await heard.hasPorts(3);
+        expect(new Set(heard.all.flatMap(portsOf))).toEqual(new Set([3]));
+      });
+    } else {
+      test('gives a later subscriber every part of a URL', async () => {
+        const [provider, consumer] = await pair();
+        const nested = `${name}$Inner`;
+        const params = { methods: 'a,b', note: '订单 a+b=c/d?e%41*~', 'a.timeout': '5' };
+        const url = {
+          ...providerOf(nested, 20880, params),
+          protocol: 'tri',
+          path: `api/${nested}`,
+        };
+        await provider.register(url);
+        const heard = providersIn(consumer, nested);
+        await heard.hasPorts(20880);
+        const { params: received, ...parts } = heard.last[0];
+        expect(url).toMatchObject(parts);
+        expect(Object.fromEntries(received)).toMatchObject(Object.fromEntries(url.params));
+      });
+
+      test('lists neither consumers nor other interfaces', async () => {
+        const [provider, consumer] = await pair();
+        const heard = providersIn(consumer, name);
+        const asking = providerOf(name, 0, { side: 'consumer', category: 'consumers' });
+        await provider.register({ ...asking, protocol: 'consumer' });
+        await provider.register(providerOf(`${name}2`, 2));
+        await provider.register(providerOf(name, 1));
+        await heard.hasPorts(1);
+        expect(new Set(heard.all.flatMap(portsOf))).toEqual(new Set([1]));
+      });
+
+      test('finds groups and versions, by name, list and wildcard', async () => {
+        const [provider, consumer] = await pair();
+        await provider.register(providerOf(name, 1));
+        await provider.register(providerOf(name, 2, { group: 'a', version: '1.0' }));
+        await provider.register(providerOf(name, 3, { group: 'b', version: '1.0' }));
+        await provider.register(providerOf(name, 4, { group: 'a', version: '2.0' }));
+        const finds = (ports: number[], group?: string, version?: string) =>
+          providersIn(consumer, name, group, version).becomes(
+            expect.arrayContaining(ports),
+            portsOf,
+          );
+        await finds([1]);
+        await finds([2], 'a', '1.0');
+        await finds([2, 3], 'a,b', '1.0');
+        await finds([2, 4], 'a', '*');
+        await finds([1, 2, 3, 4], '*', '*');
+      });
+
+      test('takes a repeated registration once, and the last of several changes', async () => {
+        const [provider, consumer] = await pair();
+        const [one, two, three] = [1, 2, 3].map((port) => providerOf(name, port));
+        await Promise.all([
+          provider.register(one),
+          provider.register(one),
+          provider.register(two),
+          provider.unregister(two),
+          provider.unregister(three),
+          provider.register(three),
+        ]);
+        await providersIn(consumer, name).hasPorts(1, 3);
+      });
+    }
 
     if (harness.interfaces) {
       test('lists the interfaces', async () => {
@@ -279,14 +304,14 @@ export function describeRegistry(title: string, harness: RegistryHarness): void 
 
       test('keeps the list through an outage, and catches up with what was asked in it', async () => {
         const log = recordingLogger();
-        const [provider, consumer] = [await open(), await open(log)];
+        const [provider, consumer] = [await lister(), await open(log)];
         const heard = providersIn(consumer, name);
         await provider.register(providerOf(name, 1));
         await provider.register(providerOf(name, 2));
         await heard.hasPorts(1, 2);
         let writes!: Promise<unknown>;
         let late!: HeardList<ServiceUrl>;
-        await during([provider, consumer], async () => {
+        await during([...opened], async () => {
           writes = Promise.all([
             provider.unregister(providerOf(name, 2)),
             provider.register(providerOf(name, 3)),
@@ -306,18 +331,20 @@ export function describeRegistry(title: string, harness: RegistryHarness): void 
         await heard.hasPorts();
       });
 
-      test('rejects reads in an outage, and pending writes when closed in one', async () => {
-        const registry = await open();
-        await registry.register(providerOf(name, 1));
-        await during([registry], async () => {
-          const { config, instances } = registry;
-          if (config) await rejection(config.get('key', 'dubbo'));
-          if (instances) await rejection(instances.readMetadata({ application, revision: 'r1' }));
-          const pending = rejection(registry.register(providerOf(name, 2)));
-          await registry.close();
-          expect((await pending).message).toMatch(/closed/i);
+      if (!harness.platform) {
+        test('rejects reads in an outage, and pending writes when closed in one', async () => {
+          const registry = await open();
+          await registry.register(providerOf(name, 1));
+          await during([registry], async () => {
+            const { config, instances } = registry;
+            if (config) await rejection(config.get('key', 'dubbo'));
+            if (instances) await rejection(instances.readMetadata({ application, revision: 'r1' }));
+            const pending = rejection(registry.register(providerOf(name, 2)));
+            await registry.close();
+            expect((await pending).message).toMatch(/closed/i);
+          });
         });
-      });
+      }
     }
 
     if (harness.wipe) {

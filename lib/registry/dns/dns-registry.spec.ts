@@ -1,6 +1,10 @@
 import { DnsServer } from '../../../test/support/dns-server.js';
 import { recordingLogger } from '../../../test/support/logger.js';
-import { providerOf, providersIn } from '../../../test/support/registry-behaviour.js';
+import {
+  describeRegistry,
+  providerOf,
+  providersIn,
+} from '../../../test/support/registry-behaviour.js';
 import { rejection, until } from '../../../test/support/wait.js';
 import { DubboInterface, DubboRuntime, java } from '../../runtime/index.js';
 import { parseRegistryAddress } from '../address.js';
@@ -42,6 +46,29 @@ beforeEach(async () => {
 afterEach(async () => {
   await Promise.all(opened.splice(0).map((registry) => registry.close()));
   await server.stop();
+});
+
+const recordsOf = (name: string) => `_dubbo._tcp.${name.toLowerCase()}`;
+
+describeRegistry('DNS', {
+  open: (log, name) =>
+    createDnsRegistry(
+      parseRegistryAddress(`${server.address}/${recordsOf(name)}?refresh=20`, {}, log),
+    ),
+  platform: {
+    async register({ path, host, port }) {
+      const pod = `pod-${port}.test`;
+      server.records.push({ ...srv(pod, port), name: recordsOf(path) }, a(host, pod));
+    },
+    async unregister({ path, port }) {
+      const isGone = ({ name, data }) => name === recordsOf(path) && data.port === port;
+      server.records = server.records.filter((record) => !isGone(record));
+    },
+  },
+  outage: {
+    begin: () => (server.failure = { how: 'SERVFAIL' }),
+    end: () => (server.failure = undefined),
+  },
 });
 
 describe('the DNS registry', () => {
@@ -117,15 +144,9 @@ describe('the DNS registry', () => {
     await until(() => registry.fault === undefined);
   });
 
-  it('ends one watch and leaves another, and closes with a query under way', async () => {
+  it('closes with a query under way', async () => {
     const registry = open(`/${HOST}:1?timeout=3600000`);
-    const [ended, kept] = [providersIn(registry, NAME), providersIn(registry, NAME)];
-    await ended.becomes([]);
-    ended.unwatch();
-    server.records = [a('127.0.0.2')];
-    await kept.hasPorts(1);
-    expect(ended.all).toEqual([[]]);
-    await registry.register(providerOf(NAME, 1));
+    await providersIn(registry, NAME).becomes([]);
     server.failure = { how: 'silence' };
     server.questions.length = 0;
     await until(() => server.questions.length > 0);
