@@ -252,6 +252,20 @@ export function describeRegistry(title: string, harness: RegistryHarness): void 
         await finds([1, 2, 3, 4], '*', '*');
       });
 
+      test('swaps a provider for another in one step, and removes several in one', async () => {
+        const [provider, consumer] = await pair();
+        const heard = providersIn(consumer, name);
+        const [one, two, three] = [1, 2, 3].map((port) => providerOf(name, port));
+        await provider.register(one);
+        await heard.hasPorts(1);
+        await Promise.all([provider.register(two), provider.unregister(one)]);
+        await heard.hasPorts(2);
+        await provider.register(three);
+        await heard.hasPorts(2, 3);
+        await Promise.all([provider.unregister(two), provider.unregister(three)]);
+        await heard.hasPorts();
+      });
+
       test('takes a repeated registration once, and the last of several changes', async () => {
         const [provider, consumer] = await pair();
         const [one, two, three] = [1, 2, 3].map((port) => providerOf(name, port));

@@ -79,6 +79,10 @@ export function serviceText({ group, name }: ServiceName): string {
   return `${group}@@${name}`;
 }
 
+export function addressIn({ ip, port }: Instance): string {
+  return `${ip}:${port}`;
+}
+
 export function configText({ tenant, group, dataId }: ConfigKey): string {
   return `${tenant}/${group}/${dataId}`;
 }

@@ -107,6 +107,19 @@ describe("Nacos's gRPC API", () => {
     expect(nacos.got('InstanceRequest').at(-1).connection).toBe(1);
   });
 
+  it('removes each instance of a batch that failed, since the server may have taken it', async () => {
+    nacos.answer = ({ type }) => (type === 'BatchInstanceRequest' ? { resultCode: 500 } : {});
+    const registry = open(nacos.address);
+    const urls = [providerOf('S', 1), providerOf('S', 2)];
+    const registered = urls.map((url) => registry.register(url));
+    await until(() => nacos.got('BatchInstanceRequest').length);
+    await Promise.all([...registered, ...urls.map((url) => registry.unregister(url))]);
+    expect(nacos.got('InstanceRequest').map(({ body }) => body)).toMatchObject([
+      { type: 'deregisterInstance', instance: { port: 1 } },
+      { type: 'deregisterInstance', instance: { port: 2 } },
+    ]);
+  });
+
   it('does not follow a reset to a server that it was not given', async () => {
     const other = await scriptedNacos();
     await open(nacos.address).register(providerOf('S', 1));

@@ -2,7 +2,6 @@ import { Login } from '../login.js';
 import {
   BAD_REQUEST,
   configText,
-  described,
   hasCode,
   hostsOf,
   isObject,
@@ -19,11 +18,11 @@ import {
 } from '../session.js';
 import type { NacosSettings, Server } from '../settings.js';
 import { WebClient } from '../web-client.js';
-import { Connection, NO_HANDLER } from './connection.js';
+import { Connection } from './connection.js';
+import { InstanceWriter } from './instance-writer.js';
 import type { Message } from './payload.js';
 
 const CONFIG_NOT_FOUND = 300;
-const MAX_CONNECTIONS = 64;
 
 interface Subscription {
   readonly listener: (hosts: readonly unknown[]) => void;
@@ -41,9 +40,9 @@ export class GrpcSession implements Session {
   /** A connection holds one instance of a name, so a server without batches needs several. */
   private readonly connections: Connection[] = [];
   private readonly opening: Promise<void>[] = [];
-  /** For each name, what each connection holds. */
-  private readonly held = new Map<string, (Instance | undefined)[]>();
-  private takesBatches = true;
+  private readonly writer = new InstanceWriter(async (index, service, type, body) =>
+    (await this.connection(index)).request(type, { ...this.naming(service), ...body }),
+  );
   private readonly subscriptions = new Map<string, Subscription>();
   private readonly listeners = new Map<string, { key: ConfigKey; onChange(): void }>();
 
@@ -64,23 +63,12 @@ export class GrpcSession implements Session {
     await this.connection(0);
   }
 
-  async setInstances(service: ServiceName, instances: readonly Instance[]): Promise<void> {
-    if (instances.length > 1 && this.takesBatches) {
-      try {
-        await this.request('BatchInstanceRequest', {
-          ...this.naming(service),
-          type: 'batchRegisterInstance',
-          instances: instances.map(described),
-        });
-        // The next write replaces or removes the whole batch, whichever instance it names.
-        this.held.set(serviceText(service), [{ ...instances[0] }]);
-        return;
-      } catch (error) {
-        if (!hasCode(error, NO_HANDLER)) throw error;
-        this.takesBatches = false;
-      }
-    }
-    await this.spread(service, instances);
+  setInstances(
+    service: ServiceName,
+    instances: readonly Instance[],
+    before: readonly Instance[],
+  ): Promise<void> {
+    return this.writer.set(service, instances, before);
   }
 
   async subscribe(service: ServiceName, listener: Subscription['listener']): Promise<void> {
@@ -130,35 +118,6 @@ export class GrpcSession implements Session {
     this.closing.abort();
     this.web.close();
     await Promise.all(this.connections.map((connection) => connection.close()));
-  }
-
-  /** One instance for each connection. Those that stay keep theirs, and new ones come before old ones go. */
-  private async spread(service: ServiceName, instances: readonly Instance[]): Promise<void> {
-    if (instances.length > MAX_CONNECTIONS) {
-      const reason = `before 2.1.1, at most ${MAX_CONNECTIONS} instances can share a name`;
-      throw new NacosError(BAD_REQUEST, reason);
-    }
-    const name = serviceText(service);
-    const held = this.held.get(name) ?? [];
-    this.held.set(name, held);
-    const isStale = (one: Instance | undefined): boolean => !one || !instances.includes(one);
-    const write = async (index: number, type: string, instance: Instance): Promise<void> => {
-      const body = { ...this.naming(service), type, instance: described(instance) };
-      // A copy is stale: until the answer comes, the server may or may not have it.
-      held[index] = { ...instance };
-      await (await this.connection(index)).request('InstanceRequest', body);
-    };
-    for (const instance of instances.filter((one) => !held.includes(one))) {
-      const index = [...held, undefined].findIndex(isStale);
-      await write(index, 'registerInstance', instance);
-      held[index] = instance;
-    }
-    for (const [index, instance] of held.entries()) {
-      if (!instance || !isStale(instance)) continue;
-      await write(index, 'deregisterInstance', instance);
-      held[index] = undefined;
-    }
-    if (instances.length === 0) this.held.delete(name);
   }
 
   private async connection(index: number): Promise<Connection> {

@@ -2,6 +2,7 @@ import { messageOf } from '../../../core/errors.js';
 import { waitAtMost } from '../../../core/wait.js';
 import { pause } from '../pause.js';
 import {
+  addressIn,
   described,
   FORBIDDEN,
   hasCode,
@@ -192,10 +193,6 @@ export class HttpSession implements Session {
       throw error;
     }
   }
-}
-
-function addressIn({ ip, port }: Instance): string {
-  return `${ip}:${port}`;
 }
 
 function byAddress(instances: readonly Instance[]): Map<string, Instance> {
