@@ -1,5 +1,7 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { NacosServer } from '../servers/nacos.js';
+import { buildRnacos } from '../servers/rnacos/build.js';
+import { BUILD_TIMEOUT, RnacosServer } from '../servers/rnacos/server.js';
 import { START_TIMEOUT, type RegistryServer } from '../servers/server-process.js';
 import { ZooKeeperServer } from '../servers/zookeeper.js';
 import { answerOf, Cluster, expectAnswers, unique, type Consumer } from './cluster.js';
@@ -7,6 +9,7 @@ import { together } from './together.js';
 
 const jvms = new Cluster(() => '');
 const started: { server: RegistryServer; cluster: Cluster }[] = [];
+beforeAll(buildRnacos, BUILD_TIMEOUT);
 afterAll(async () => {
   await Promise.all([jvms, ...started.map(({ cluster }) => cluster)].map((one) => one.close()));
   await Promise.all(started.map(({ server }) => server.stop()));
@@ -40,10 +43,11 @@ const RESTARTS = [
     query: '?session=10000',
   },
   { title: 'Nacos', start: () => NacosServer.start(), wipe: false, query: '' },
+  { title: 'r-nacos', start: () => RnacosServer.start(), wipe: false, query: '' },
 ];
 
 it(
-  'fails no call while ZooKeeper or Nacos restarts, and finds providers afterwards',
+  'fails no call while a registry restarts, and finds providers afterwards',
   () => together(RESTARTS, restartUnderLoad),
   2 * START_TIMEOUT,
 );

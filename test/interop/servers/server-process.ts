@@ -45,6 +45,10 @@ export abstract class ServerProcess implements RegistryServer {
     return this.running?.child.pid;
   }
 
+  protected get log(): string {
+    return readFileSync(this.logFile, 'utf8');
+  }
+
   /** Writes the server's files and gives its command line. */
   protected abstract prepare(): Promise<string[]>;
 
@@ -95,7 +99,7 @@ export abstract class ServerProcess implements RegistryServer {
     const deadline = Date.now() + START_TIMEOUT;
     while (!(await this.isReady())) {
       if (!this.running || Date.now() > deadline) {
-        const log = readFileSync(this.logFile, 'utf8').slice(-8000);
+        const log = this.log.slice(-8000);
         throw new Error(`${this.address} ${this.running ? 'is not ready' : 'ended'}:\n${log}`);
       }
       await pause(100);
