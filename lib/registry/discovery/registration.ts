@@ -16,6 +16,8 @@ export interface Announcement {
 /** Keeps what one registry holds of this application in step with what it should hold. */
 export class Registration {
   private readonly urls = new Ledger<ServiceUrl>();
+  /** For each place, the form of its URL that the registry took last. */
+  private accepted = new Map<string, ServiceUrl>();
   /** By address. */
   private readonly instances = new Ledger<Announcement>(
     (one, other) => one.info.revision === other.info.revision,
@@ -43,10 +45,26 @@ export class Registration {
     ]);
   }
 
+  /** A rule can change a URL into one that the registry refuses. That must not unlist the service. */
   private updateUrls(registry: Registry, urls: readonly ServiceUrl[]): Promise<void>[] {
+    const places = new Set(urls.map(placeOf));
+    const accepted = new Map([...this.accepted].filter(([place]) => places.has(place)));
+    this.accepted = accepted;
+    const writes = this.writeUrls(registry, urls);
+    void Promise.allSettled(writes).then((results) => {
+      const isRefused = results.some(({ status }) => status === 'rejected');
+      if (!isRefused || this.accepted !== accepted) return;
+      void Promise.allSettled(this.writeUrls(registry, [...accepted.values()]));
+    });
+    return writes;
+  }
+
+  private writeUrls(registry: Registry, urls: readonly ServiceUrl[]): Promise<void>[] {
     return this.urls.update(new Map(urls.map((url) => [formatUrl(url), url])), {
-      put: async (url) =>
-        this.client.counted('registerService', registry.register(url), serviceOf(url).key),
+      put: async (url, isLatest) => {
+        await this.client.counted('registerService', registry.register(url), serviceOf(url).key);
+        if (isLatest()) this.accepted.set(placeOf(url), url);
+      },
       remove: async (url) => registry.unregister(url),
     });
   }
@@ -79,6 +97,11 @@ export class Registration {
       return done;
     });
   }
+}
+
+/** What the forms of one URL have in common. */
+function placeOf(url: ServiceUrl): string {
+  return `${url.protocol} ${addressOf(url)} ${serviceOf(url).key}`;
 }
 
 /** A revision must be readable before an instance names it. */

@@ -28,6 +28,8 @@ export class MemoryRegistry {
   fault: string | undefined;
   /** Fails every write with this. */
   refusal: Error | undefined;
+  /** Fails the registration of the URLs that it picks. */
+  refuses = (_: ServiceUrl) => false;
   private silent = false;
   private readonly watchers = new Set<() => void>();
 
@@ -100,7 +102,10 @@ export class MemoryRegistry {
       get fault() {
         return fault();
       },
-      register: (url) => write(`+${categoryOf(url)}`, () => this.entries.add(formatUrl(url))),
+      register: (url) =>
+        this.refuses(url)
+          ? Promise.reject(new Error('it is too long'))
+          : write(`+${categoryOf(url)}`, () => this.entries.add(formatUrl(url))),
       unregister: (url) => write(`-${categoryOf(url)}`, () => this.entries.delete(formatUrl(url))),
       // Like Nacos, it keeps versions apart.
       subscribe: ({ name, version }, listener) => {

@@ -114,6 +114,23 @@ describe('on a provider', () => {
     expect(listed('timestamp')).toEqual(timestamps);
   });
 
+  it('is listed in its last accepted form when the registry refuses the next', async () => {
+    registry().refuses = ({ params }) => params.has('warmup');
+    const provider = await provide('one', { weight: 50 });
+    await apply(provider, OVERRIDES, setting({ weight: 7 }, { side }));
+    await until(() => listed('weight').join() === '7');
+    registry().journal.length = 0;
+    await apply(provider, OVERRIDES, setting({ weight: 8, warmup: 9 }, { side }));
+    await until(() => registry().journal.includes('+providers'));
+    expect(listed('weight')).toEqual(['7']);
+    expect(provider.logger.errors).toEqual([expect.stringContaining('it is too long')]);
+    await apply(provider, OVERRIDES, setting({ weight: 9 }, { side }));
+    await until(() => listed('weight').join() === '9');
+    await apply(provider, OVERRIDES, setting({ warmup: 9 }, { side }));
+    await provider.stop();
+    expect(listed('weight')).toEqual([]);
+  });
+
   it.each(['FORCE_INTERFACE', 'FORCE_APPLICATION'] as const)(
     'reaches consumers with %s',
     async (migrationStep) => {

@@ -1,5 +1,8 @@
 import { inspect } from 'node:util';
+import { DubboInterface, java } from 'nestjs-dubbo/runtime';
 import { mappingIn, providerOf, providersIn, unique } from '../../support/registry-behaviour.js';
+import { overrideRule } from '../../support/rules.js';
+import { useRuntimes } from '../../support/runtimes.js';
 import { rejection, until } from '../../support/wait.js';
 import { NACOS_USER, NACOS_VERSIONS, NacosServer } from '../servers/nacos.js';
 import { START_TIMEOUT } from '../servers/server-process.js';
@@ -7,6 +10,7 @@ import { sharedNacos, type SharedNacos } from '../servers/shared-nacos.js';
 import { clientsAndProxies, describeNacosServer, TRANSPORTS } from './nacos-suite.js';
 
 const { client, proxyOf } = clientsAndProxies();
+const runtimes = useRuntimes();
 
 describe.each(NACOS_VERSIONS)('Nacos %s', (version) => {
   let nacos: SharedNacos;
@@ -71,6 +75,35 @@ describe.each(TRANSPORTS)('Nacos over %s', (transport) => {
     );
     await registry.register(providerOf(name, 3));
     await providersIn(registry, name).hasPorts(1, 3);
+  });
+
+  it('still lists a provider whose URL an override rule has made too long', async () => {
+    const name = unique('com.acme.S');
+    const contract = DubboInterface(name, { count: { params: [], returns: java.int } });
+    const { runtime } = await runtimes.serve(
+      contract,
+      { count: () => 1 },
+      {},
+      {
+        application: { name: unique('shop'), registerMode: 'interface' },
+        registries: [{ address: nacos.address, parameters: { transport }, timeout: 30_000 }],
+      },
+    );
+    const item = { side: 'provider', parameters: { note: 'x'.repeat(2000) } };
+    const content = overrideRule('service', name, item);
+    const body = new URLSearchParams({
+      dataId: `${name}::.configurators`,
+      group: 'dubbo',
+      content,
+    });
+    const reply = await fetch(`${nacos.url}/v1/cs/configs`, { method: 'POST', body });
+    expect(await reply.text()).toBe('true');
+    await until(() => runtime.logger.errors.length, 60_000);
+    expect(runtime.logger.errors[0]).toContain('its longest part is "note"');
+    // A list that shows this later entry cannot be one that Nacos had cached.
+    const witness = client(nacos.address);
+    await witness.register(providerOf(name, 1));
+    await providersIn(witness, name).hasPorts(1, runtime.addresses[0].port);
   });
 });
 
