@@ -4,6 +4,8 @@ import type { InstanceRegistry, ServiceInstance, Unwatch } from '../registry.js'
 import { providerUrls, revisionOf } from './instances.js';
 import type { Holder, MetadataFetch, MetadataStore, Revision } from './metadata-store.js';
 
+const MAX_APPLICATIONS = 10_000;
+
 export interface ApplicationWatchOptions {
   readonly interfaceName: string;
   /** Undefined follows the interface's mapping. */
@@ -12,6 +14,7 @@ export interface ApplicationWatchOptions {
   readonly store: MetadataStore;
   readonly fetch: MetadataFetch;
   readonly onChange: () => void;
+  readonly warn: (message: string) => void;
 }
 
 interface Member {
@@ -41,6 +44,8 @@ export class ApplicationWatch {
   );
   private unwatchMapping: Unwatch | undefined;
   private isMapping = false;
+  /** Why the present mapping is not followed. */
+  private mappingFailure: string | undefined;
 
   constructor(private readonly options: ApplicationWatchOptions) {}
 
@@ -52,18 +57,32 @@ export class ApplicationWatch {
   /** Why some instances give no providers. */
   get failures(): string[] {
     const members = (this.applications ?? []).flatMap((application) => application.members ?? []);
-    return [...new Set(members.flatMap(({ revision }) => revision.failure ?? []))];
+    const reasons = [this.mappingFailure, ...members.map(({ revision }) => revision.failure)];
+    return [...new Set(reasons.filter((reason) => reason !== undefined))];
   }
 
   start(): void {
     const { instances, interfaceName, providedBy } = this.options;
     if (providedBy) return this.map(providedBy);
-    this.unwatchMapping = instances.watchMapping(interfaceName, (names) => this.map(names));
+    this.unwatchMapping = instances.watchMapping(interfaceName, (names) => this.follow(names));
   }
 
   close(): void {
     this.unwatchMapping?.();
     this.byName.update([]);
+  }
+
+  private follow(names: readonly string[]): void {
+    if (names.length <= MAX_APPLICATIONS) {
+      this.mappingFailure = undefined;
+      return this.map(names);
+    }
+    if (this.mappingFailure !== undefined) return;
+    this.mappingFailure =
+      `the mapping of ${this.options.interfaceName} has over ${MAX_APPLICATIONS} applications; ` +
+      'remove those that are gone, or set providedBy';
+    this.options.warn(`No new application will be found, since ${this.mappingFailure}`);
+    if (!this.applications) this.map([]);
   }
 
   private map(names: readonly string[]): void {

@@ -152,6 +152,7 @@ export class ServiceFeed {
       fetch: (...args): Promise<MetadataInfo> =>
         this.registry.counted('readMetadata', read(...args)),
       onChange: (): void => this.set(level, watch.urls, watch.settled),
+      warn: (message): void => this.registry.settings.logger.warn(message),
     });
     this.applications = watch;
     watch.start();

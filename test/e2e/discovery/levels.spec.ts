@@ -169,6 +169,27 @@ it('follows the mapping to more applications, unless providedBy names them', asy
   expect(await answersOf(named.greeter)).toEqual(['a']);
 });
 
+it('keeps to the applications that it knows while a mapping has too many', async () => {
+  await provide('a', {}, only('instance', 'first'));
+  const { runtime, greeter } = await consume();
+  const { watches } = registry();
+  const map = (names: string[]) =>
+    registry().change(() => registry().mappings.set('com.acme.Greeter', names));
+  const names = Array.from({ length: 10_001 }, (_, index) => `app${index}`);
+  map(names);
+  map([...names, 'one-more']);
+  expect(registry().watches).toBe(watches);
+  expect(await answersOf(greeter)).toEqual(['a']);
+  const reason = 'mapping of com.acme.Greeter has over 10000 applications';
+  expect(runtime.logger.warnings).toEqual([expect.stringContaining(reason)]);
+  expect((await rejection(consume())).message).toContain(reason);
+  expect(await answersOf((await consume({ providedBy: 'first' })).greeter)).toEqual(['a']);
+
+  map(['first']);
+  await provide('b', {}, only('instance', 'second'));
+  await until(() => portsOf(greeter).length === 2);
+});
+
 it('makes a new revision for each export and unexport, with no gap for other services', async () => {
   const provider = await provide('a', {}, only('instance'));
   const { greeter, runtime } = await consume();
