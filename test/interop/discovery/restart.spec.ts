@@ -33,6 +33,15 @@ function load(consumer: Consumer): () => Promise<string[]> {
   };
 }
 
+/** As Nacos is from 3.2 on, so that nothing here can lean on that API. */
+async function nacosWithoutHttpV1() {
+  const server = await NacosServer.start({ httpV1: false });
+  const { status } = await fetch(`${server.url}/v1/ns/instance/list?serviceName=s`);
+  if (status !== 410) await server.stop();
+  expect(status).toBe(410);
+  return server;
+}
+
 // An emptied ZooKeeper refuses Java until Java gives its session up, by default after a minute.
 const RESTARTS = [
   { title: 'ZooKeeper', start: () => ZooKeeperServer.start(), wipe: false, query: '' },
@@ -42,7 +51,7 @@ const RESTARTS = [
     wipe: true,
     query: '?session=10000',
   },
-  { title: 'Nacos', start: () => NacosServer.start(), wipe: false, query: '' },
+  { title: 'Nacos', start: nacosWithoutHttpV1, wipe: false, query: '' },
   { title: 'r-nacos', start: () => RnacosServer.start(), wipe: false, query: '' },
 ];
 
