@@ -1,8 +1,11 @@
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type Http2Session, type ServerHttp2Stream } from 'node:http2';
 import type { AddressInfo } from 'node:net';
+import { jest } from '@jest/globals';
 import { nacosClients } from '../../../../test/support/nacos.js';
 import {
+  Heard,
   mappingIn,
   portsOf,
   providerOf,
@@ -118,6 +121,32 @@ describe("Nacos's gRPC API", () => {
       { type: 'deregisterInstance', instance: { port: 1 } },
       { type: 'deregisterInstance', instance: { port: 2 } },
     ]);
+  });
+
+  it('finds a change of configuration that was never announced, after three minutes', async () => {
+    const timers = jest.spyOn(globalThis, 'setTimeout');
+    try {
+      const contents = { changed: 'old', same: 'old' };
+      nacos.answer = ({ body: { dataId, configListenContexts = [] } }: any) => ({
+        content: contents[dataId],
+        changedConfigs: configListenContexts.filter(
+          (one) => one.md5 !== createHash('md5').update(contents[one.dataId]).digest('hex'),
+        ),
+      });
+      const { config } = open(nacos.address);
+      const heard = new Heard();
+      config.watch('same', 'dubbo', () => {});
+      config.watch('changed', 'dubbo', heard.listener);
+      await until(() => nacos.got('ConfigBatchListenRequest').length === 2);
+      contents.changed = 'new';
+      const [endPause] = timers.mock.calls.find(([, delay]) => delay === 180_000);
+      endPause();
+      await heard.becomes('new');
+      const read = nacos.got('ConfigQueryRequest').map(({ body }) => body.dataId);
+      expect(read.sort()).toEqual(['changed', 'changed', 'same']);
+    } finally {
+      timers.mockRestore();
+    }
   });
 
   it('does not follow a reset to a server that it was not given', async () => {

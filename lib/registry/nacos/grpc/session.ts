@@ -1,4 +1,5 @@
 import { Login } from '../login.js';
+import { pause } from '../pause.js';
 import {
   BAD_REQUEST,
   configText,
@@ -23,10 +24,17 @@ import { InstanceWriter } from './instance-writer.js';
 import type { Message } from './payload.js';
 
 const CONFIG_NOT_FOUND = 300;
+const RECHECK_MS = 180_000;
 
 interface Subscription {
   readonly listener: (hosts: readonly unknown[]) => void;
   pushed: boolean;
+}
+
+interface ConfigListener {
+  readonly key: ConfigKey;
+  readonly md5: string;
+  onChange(): void;
 }
 
 /** Nacos 2 and later. */
@@ -44,7 +52,7 @@ export class GrpcSession implements Session {
     (await this.connection(index)).request(type, { ...this.naming(service), ...body }),
   );
   private readonly subscriptions = new Map<string, Subscription>();
-  private readonly listeners = new Map<string, { key: ConfigKey; onChange(): void }>();
+  private readonly listeners = new Map<string, ConfigListener>();
 
   constructor(
     readonly server: Server,
@@ -61,6 +69,7 @@ export class GrpcSession implements Session {
 
   async open(): Promise<void> {
     await this.connection(0);
+    void this.recheckConfigs();
   }
 
   setInstances(
@@ -105,13 +114,13 @@ export class GrpcSession implements Session {
   }
 
   async listen(key: ConfigKey, md5: string, onChange: () => void): Promise<void> {
-    this.listeners.set(configText(key), { key, onChange });
-    const { changedConfigs } = await this.setListening(key, md5, true);
-    if (Array.isArray(changedConfigs) && changedConfigs.length > 0) onChange();
+    const listener = { key, md5, onChange };
+    this.listeners.set(configText(key), listener);
+    if ((await this.setListening([listener], true)).length > 0) onChange();
   }
 
   async unlisten(key: ConfigKey): Promise<void> {
-    if (this.listeners.delete(configText(key))) await this.setListening(key, '', false);
+    if (this.listeners.delete(configText(key))) await this.setListening([{ key, md5: '' }], false);
   }
 
   async close(): Promise<void> {
@@ -146,11 +155,24 @@ export class GrpcSession implements Session {
       subscription.pushed = true;
       subscription.listener(hostsOf(serviceInfo));
     } else if (type === 'ConfigChangeNotifyRequest') {
-      // Versions spell the default tenant differently, so it is not compared.
-      for (const listener of this.listeners.values()) {
-        const { dataId, group } = listener.key;
-        if (dataId === body.dataId && group === body.group) listener.onChange();
-      }
+      this.onConfigChange(body);
+    }
+  }
+
+  /** Versions spell the default tenant differently, so it is not compared. */
+  private onConfigChange({ dataId, group }: Json): void {
+    for (const listener of this.listeners.values()) {
+      if (listener.key.dataId === dataId && listener.key.group === group) listener.onChange();
+    }
+  }
+
+  /** A server may drop a notice, so all entries are compared now and then, as Java's client does. */
+  private async recheckConfigs(): Promise<void> {
+    while (await pause(RECHECK_MS, this.closing.signal)) {
+      if (this.listeners.size === 0) continue;
+      // A lost connection ends the session by itself, and a refusal waits for the next round.
+      const changed = await this.setListening([...this.listeners.values()], true).catch(() => []);
+      for (const entry of changed) this.onConfigChange(entry);
     }
   }
 
@@ -159,9 +181,14 @@ export class GrpcSession implements Session {
     return this.request('SubscribeServiceRequest', body);
   }
 
-  private setListening(key: ConfigKey, md5: string, listen: boolean): Promise<Json> {
-    const body = { listen, configListenContexts: [{ ...key, md5 }] };
-    return this.request('ConfigBatchListenRequest', body);
+  /** Gives the entries that the server holds with another `md5`. */
+  private async setListening(
+    entries: readonly Pick<ConfigListener, 'key' | 'md5'>[],
+    listen: boolean,
+  ): Promise<Json[]> {
+    const body = { listen, configListenContexts: entries.map(({ key, md5 }) => ({ ...key, md5 })) };
+    const { changedConfigs } = await this.request('ConfigBatchListenRequest', body);
+    return Array.isArray(changedConfigs) ? changedConfigs.filter(isObject) : [];
   }
 
   private request(type: string, body: Json): Promise<Json> {
