@@ -17,6 +17,12 @@ export interface ConfigKey {
   readonly dataId: string;
 }
 
+export interface ConfigListener {
+  readonly key: ConfigKey;
+  readonly md5: string;
+  onChange(): void;
+}
+
 export interface ServicePage {
   readonly count: number;
   readonly names: readonly string[];

@@ -10,6 +10,7 @@ import {
   pageOf,
   serviceText,
   type ConfigKey,
+  type ConfigListener,
   type Ending,
   type Instance,
   type Json,
@@ -29,12 +30,6 @@ const RECHECK_MS = 180_000;
 interface Subscription {
   readonly listener: (hosts: readonly unknown[]) => void;
   pushed: boolean;
-}
-
-interface ConfigListener {
-  readonly key: ConfigKey;
-  readonly md5: string;
-  onChange(): void;
 }
 
 /** Nacos 2 and later. */

@@ -1,5 +1,5 @@
 import { pause } from '../pause.js';
-import { configText, type ConfigKey } from '../session.js';
+import { configText, type ConfigKey, type ConfigListener } from '../session.js';
 import type { NacosSettings } from '../settings.js';
 import type { Fence } from './fence.js';
 
@@ -8,15 +8,9 @@ const GATHER_MS = 20;
 const FIELD_END = '\x02';
 const ENTRY_END = '\x01';
 
-interface Listener {
-  readonly key: ConfigKey;
-  readonly md5: string;
-  onChange(): void;
-}
-
 /** One long poll for the configuration entries of one tenant. */
 export class ConfigPoll {
-  private readonly listeners = new Map<string, Listener>();
+  private readonly listeners = new Map<string, ConfigListener>();
   private round: AbortController | undefined;
 
   constructor(
@@ -25,7 +19,7 @@ export class ConfigPoll {
     private readonly tenant: string,
   ) {}
 
-  add(listener: Listener): void {
+  add(listener: ConfigListener): void {
     this.listeners.set(configText(listener.key), listener);
     this.restart();
   }
@@ -61,7 +55,7 @@ export class ConfigPoll {
     }
   }
 
-  private async ask(listeners: Listener[], signal: AbortSignal): Promise<Listener[]> {
+  private async ask(listeners: ConfigListener[], signal: AbortSignal): Promise<ConfigListener[]> {
     const { tenant } = this;
     const entries = listeners.map(
       ({ key, md5 }) =>
