@@ -1,7 +1,21 @@
+import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
+import { promisify } from 'node:util';
 import { withLock } from '../../support/lock.js';
+
+export async function runTool(command, args, cwd) {
+  try {
+    await promisify(execFile)(command, args, { cwd, maxBuffer: 64 * 1024 * 1024 });
+  } catch (cause) {
+    const why =
+      cause.code === 'ENOENT'
+        ? 'the interop suite needs JDK 17 or newer, Maven, Go and Rust 1.89 or newer'
+        : `\n${cause.stdout}${cause.stderr}`;
+    throw new Error(`${command} ${args.join(' ')} failed: ${why}`, { cause });
+  }
+}
 
 function fingerprintOf(project, sources) {
   const hash = createHash('sha256');

@@ -1,26 +1,12 @@
-import { execFile } from 'node:child_process';
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
-import { buildOnce } from './build-once.js';
+import { buildOnce, runTool } from './build-once.js';
 
 function sourcesIn(folder) {
   return readdirSync(folder, { withFileTypes: true })
     .filter((entry) => entry.name !== 'target')
     .map((entry) => [entry, join(folder, entry.name)])
     .flatMap(([entry, path]) => (entry.isDirectory() ? sourcesIn(path) : [path]));
-}
-
-async function run(command, args, cwd) {
-  try {
-    await promisify(execFile)(command, args, { cwd, maxBuffer: 64 * 1024 * 1024 });
-  } catch (cause) {
-    const why =
-      cause.code === 'ENOENT'
-        ? 'the interop suite needs JDK 17 or newer, Maven and Go'
-        : `\n${cause.stdout}${cause.stderr}`;
-    throw new Error(`${command} ${args.join(' ')} failed: ${why}`, { cause });
-  }
 }
 
 function buildPeer(project, build) {
@@ -32,13 +18,13 @@ async function buildJava(project) {
   for (const module of readdirSync(project).filter((name) => name !== 'pom.xml')) {
     rmSync(join(project, module, 'target'), { recursive: true, force: true });
   }
-  await run('mvn', ['--batch-mode', '--quiet', 'package'], project);
+  await runTool('mvn', ['--batch-mode', '--quiet', 'package'], project);
 }
 
 function buildGo(project) {
   // Optimising dubbo-go takes longer than running its tests.
   const flags = ['-buildvcs=false', '-gcflags=all=-N -l -dwarf=false', '-ldflags=-s -w'];
-  return run('go', ['build', ...flags, '-o', 'target/', '.'], project);
+  return runTool('go', ['build', ...flags, '-o', 'target/', '.'], project);
 }
 
 /** Jest's global setup. */

@@ -1,9 +1,7 @@
-import { execFile } from 'node:child_process';
 import { existsSync, realpathSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
-import { buildOnce } from '../../harness/build-once.js';
+import { buildOnce, runTool } from '../../harness/build-once.js';
 
 const SCRIPT = fileURLToPath(import.meta.url);
 const TARGET = join(dirname(SCRIPT), 'target');
@@ -17,12 +15,7 @@ async function install() {
     ...['--config', 'profile.dev.debug=false', '--config', 'profile.dev.debug-assertions=false'],
     ...['--root', TARGET, '--target-dir', objects],
   ];
-  try {
-    await promisify(execFile)('cargo', args, { maxBuffer: 64 * 1024 * 1024 });
-  } catch (cause) {
-    const why = cause.code === 'ENOENT' ? 'it needs Rust 1.89 or newer' : `\n${cause.stderr}`;
-    throw new Error(`Cannot build rnacos: ${why}`, { cause });
-  }
+  await runTool('cargo', args);
   rmSync(objects, { recursive: true });
 }
 
