@@ -3,6 +3,7 @@ import { conditionRule, overrideRule, tagRule } from '../../support/rules.js';
 import { ProbeService } from '../contracts/services.js';
 import { eventually } from '../harness/eventually.js';
 import { nestProbe } from '../providers/nest-probe.js';
+import { setNacosConfig } from '../registry/nacos-operator.js';
 import { Operator } from '../registry/zookeeper-operator.js';
 import { START_TIMEOUT } from '../servers/server-process.js';
 import { sharedNacos } from '../servers/shared-nacos.js';
@@ -34,12 +35,7 @@ const CENTERS: Record<string, () => Promise<Center>> = {
     const { address, url } = await sharedNacos();
     return {
       address,
-      async publish(dataId, content) {
-        const query = new URLSearchParams({ dataId, group: 'dubbo', ...(content && { content }) });
-        const method = content === undefined ? 'DELETE' : 'POST';
-        const reply = await fetch(`${url}/v1/cs/configs?${query}`, { method });
-        expect(await reply.text()).toBe('true');
-      },
+      publish: (key, content) => setNacosConfig(url, key, 'dubbo', content),
     };
   },
 };

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { parseRegistryAddress } from '../../../lib/registry/address.js';
 import { createNacosRegistry } from '../../../lib/registry/nacos/index.js';
 import { nacosClients } from '../../support/nacos.js';
@@ -7,9 +8,11 @@ import {
   providersIn,
   unique,
 } from '../../support/registry-behaviour.js';
-import { until } from '../../support/wait.js';
+import { rejection, until } from '../../support/wait.js';
 import { listeningOn } from '../servers/listening.js';
+import { NACOS_USER } from '../servers/nacos.js';
 import { TcpProxy } from '../servers/tcp-proxy.js';
+import { setNacosConfig } from './nacos-operator.js';
 
 interface Server {
   address: string;
@@ -43,9 +46,14 @@ export function describeNacosBehaviour(server: () => Server): void {
   beforeAll(async () => void (proxy = await TcpProxy.before(server(), { grpc: true })));
   afterAll(() => proxy?.close());
 
-  async function send(method: string, path: string, query: Record<string, string>) {
-    const url = `${server().url}/v1/${path}?${new URLSearchParams(query)}`;
-    expect(await (await fetch(url, { method })).text()).toMatch(/^(ok|true)$/);
+  async function plantMalformed(name: string) {
+    const query = new URLSearchParams({
+      serviceName: `providers:${name}::`,
+      ip: '127.0.0.1',
+      port: '9',
+    });
+    const reply = await fetch(`${server().url}/v1/ns/instance?${query}`, { method: 'POST' });
+    expect(await reply.text()).toBe('ok');
   }
 
   for (const transport of TRANSPORTS) {
@@ -60,16 +68,8 @@ export function describeNacosBehaviour(server: () => Server): void {
         createNacosRegistry(parseRegistryAddress(proxy.address, { parameters }, logger)),
       instances: true,
       interfaces: true,
-      plantMalformed: (name) =>
-        send('POST', 'ns/instance', {
-          serviceName: `providers:${name}::`,
-          ip: '127.0.0.1',
-          port: '9',
-        }),
-      setConfig: (dataId, group, content) =>
-        content === undefined
-          ? send('DELETE', 'cs/configs', { dataId, group })
-          : send('POST', 'cs/configs', { dataId, group, content }),
+      plantMalformed,
+      setConfig: (key, group, content) => setNacosConfig(server().url, key, group, content),
       outage: { begin: () => proxy.refuse(), end: () => proxy.heal() },
     });
   }
@@ -166,5 +166,26 @@ export function describeNacosServer(server: () => Server): void {
     expect(direct.logger.logs).toEqual([expect.stringContaining('is used over gRPC at')]);
     expect(fenced.logger.logs).toEqual([expect.stringMatching(/over HTTP at .*ECONNREFUSED/)]);
     expect(forced.fault).toContain('ECONNREFUSED');
+  });
+}
+
+/** For a server that requires a login. `over` gives the parameters that choose a transport. */
+export function describeRefusedLogins(
+  server: () => Server,
+  over = (transport: string): object => ({ transport }),
+): void {
+  const { client } = clientsAndProxies();
+
+  it.each(TRANSPORTS)('names a wrong or missing login over %s', async (transport) => {
+    const url = providerOf(unique('com.acme.S'), 1);
+    const wrong = client(server().address, { ...over(transport), ...NACOS_USER, password: 'hush' });
+    const seen = providersIn(wrong, url.path);
+    const error = await rejection(wrong.register(url));
+    expect(error.message).toContain('the login of "nacos" failed');
+    await until(() => wrong.fault);
+    expect(seen.all).toEqual([]);
+    expect(inspect([error, wrong.logger, wrong.fault])).not.toContain('hush');
+    const nobody = client(server().address, over(transport));
+    await expect(nobody.register(url)).rejects.toThrow('set username and password');
   });
 }

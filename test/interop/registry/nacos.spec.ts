@@ -1,13 +1,18 @@
-import { inspect } from 'node:util';
 import { DubboInterface, java } from 'nestjs-dubbo/runtime';
 import { mappingIn, providerOf, providersIn, unique } from '../../support/registry-behaviour.js';
 import { overrideRule } from '../../support/rules.js';
 import { useRuntimes } from '../../support/runtimes.js';
-import { rejection, until } from '../../support/wait.js';
+import { until } from '../../support/wait.js';
 import { NACOS_USER, NACOS_VERSIONS, NacosServer } from '../servers/nacos.js';
 import { START_TIMEOUT } from '../servers/server-process.js';
 import { sharedNacos, type SharedNacos } from '../servers/shared-nacos.js';
-import { clientsAndProxies, describeNacosServer, TRANSPORTS } from './nacos-suite.js';
+import { setNacosConfig } from './nacos-operator.js';
+import {
+  clientsAndProxies,
+  describeNacosServer,
+  describeRefusedLogins,
+  TRANSPORTS,
+} from './nacos-suite.js';
 
 const { client, proxyOf } = clientsAndProxies();
 const runtimes = useRuntimes();
@@ -91,13 +96,7 @@ describe.each(TRANSPORTS)('Nacos over %s', (transport) => {
     );
     const item = { side: 'provider', parameters: { note: 'x'.repeat(2000) } };
     const content = overrideRule('service', name, item);
-    const body = new URLSearchParams({
-      dataId: `${name}::.configurators`,
-      group: 'dubbo',
-      content,
-    });
-    const reply = await fetch(`${nacos.url}/v1/cs/configs`, { method: 'POST', body });
-    expect(await reply.text()).toBe('true');
+    await setNacosConfig(nacos.url, `${name}::.configurators`, 'dubbo', content);
     await until(() => runtime.logger.errors.length, 60_000);
     expect(runtime.logger.errors[0]).toContain('its longest part is "note"');
     // A list that shows this later entry cannot be one that Nacos had cached.
@@ -138,18 +137,7 @@ describe('Nacos with a login, and TLS on its gRPC port', () => {
     expect(both.flatMap(({ logger }) => logger.warnings)).toEqual([]);
   });
 
-  it.each(TRANSPORTS)('names a wrong or missing login over %s', async (transport) => {
-    const url = providerOf(unique('com.acme.S'), 1);
-    const wrong = client(nacos.address, { ...over(transport), ...NACOS_USER, password: 'hush' });
-    const seen = providersIn(wrong, url.path);
-    const error = await rejection(wrong.register(url));
-    expect(error.message).toContain('the login of "nacos" failed');
-    await until(() => wrong.fault);
-    expect(seen.all).toEqual([]);
-    expect(inspect([error, wrong.logger, wrong.fault])).not.toContain('hush');
-    const nobody = client(nacos.address, over(transport));
-    await expect(nobody.register(url)).rejects.toThrow('set username and password');
-  });
+  describeRefusedLogins(() => nacos, over);
 
   it('does not trust a certificate of an unknown authority', async () => {
     const registry = client(nacos.address, { ssl: 'grpc', ...NACOS_USER });

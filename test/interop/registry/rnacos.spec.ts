@@ -1,12 +1,11 @@
-import { inspect } from 'node:util';
 import { mappingIn, providerOf, providersIn, unique } from '../../support/registry-behaviour.js';
-import { rejection } from '../../support/wait.js';
 import { NACOS_USER } from '../servers/nacos.js';
 import { BUILD_TIMEOUT, RnacosServer } from '../servers/rnacos/server.js';
 import {
   clientsAndProxies,
   describeNacosBehaviour,
   describeNacosServer,
+  describeRefusedLogins,
   TRANSPORTS,
 } from './nacos-suite.js';
 
@@ -35,13 +34,5 @@ describe('r-nacos with a login', () => {
     expect(registry.logger.warnings).toEqual([]);
   });
 
-  it.each(TRANSPORTS)('names a wrong or missing login over %s', async (transport) => {
-    const url = providerOf(unique('com.acme.S'), 1);
-    const wrong = client(server.address, { transport, ...NACOS_USER, password: 'hush' });
-    const error = await rejection(wrong.register(url));
-    expect(error.message).toContain('the login of "nacos" failed');
-    expect(inspect([error, wrong.logger, wrong.fault])).not.toContain('hush');
-    const nobody = client(server.address, { transport });
-    await expect(nobody.register(url)).rejects.toThrow('set username and password');
-  });
+  describeRefusedLogins(() => server);
 });
