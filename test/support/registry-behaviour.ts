@@ -177,7 +177,7 @@ export function describeRegistry(title: string, harness: RegistryHarness): void 
       ended.unwatch();
       await provider.register(providerOf(name, 1));
       await kept.hasPorts(1);
-      expect(ended.last).toEqual([]);
+      expect(ended.all).toEqual([[]]);
       kept.unwatch();
       await providersIn(consumer, name).hasPorts(1);
     });
