@@ -36,8 +36,8 @@ public final class DubboStack implements Stack {
   }
 
   @Override
-  public Map<String, Peer.Command> commands() {
-    Map<String, Peer.Command> commands = new HashMap<>(members.commands());
+  public Map<String, Peer.Command> commands(Journal journal) {
+    Map<String, Peer.Command> commands = new HashMap<>(members.commands(journal));
     commands.putAll(new Generics().commands());
     return commands;
   }

@@ -26,7 +26,6 @@ final class Members {
       DubboBootstrap bootstrap, List<ServiceConfig<?>> services, Map<String, Object> nodeCaches) {}
 
   private final List<Member> members = new CopyOnWriteArrayList<>();
-  private final Journal journal = new Journal();
   private final Stack stack;
   private final boolean isDubbo2;
 
@@ -35,8 +34,8 @@ final class Members {
     isDubbo2 = stack.version().startsWith("2.");
   }
 
-  Map<String, Peer.Command> commands() {
-    return Map.of("join", this::join, "leave", this::leave);
+  Map<String, Peer.Command> commands(Journal journal) {
+    return Map.of("join", request -> join(request, journal), "leave", this::leave);
   }
 
   void attach(int member, ReferenceConfig<?> reference) {
@@ -50,7 +49,7 @@ final class Members {
   }
 
   /** Returns the number that names the member in later commands. */
-  private synchronized int join(JsonObject request) throws Exception {
+  private synchronized int join(JsonObject request, Journal journal) throws Exception {
     Map<String, Object> nodeCaches = isDubbo2 ? Map.of() : NodeCaches.create();
     List<ProtocolConfig> protocols = new ArrayList<>();
     for (JsonElement name : request.getAsJsonArray("protocols")) {
@@ -58,7 +57,7 @@ final class Members {
     }
     List<ServiceConfig<?>> services = new ArrayList<>();
     for (JsonElement service : request.getAsJsonArray("services")) {
-      services.add(service(service.getAsJsonObject(), protocols));
+      services.add(service(service.getAsJsonObject(), protocols, journal));
     }
     DubboBootstrap bootstrap = isDubbo2 ? DubboBootstrap.getInstance() : isolatedBootstrap();
     protocols.forEach(bootstrap::protocol);
@@ -92,7 +91,8 @@ final class Members {
     return protocol;
   }
 
-  private ServiceConfig<?> service(JsonObject request, List<ProtocolConfig> protocols) {
+  private ServiceConfig<?> service(
+      JsonObject request, List<ProtocolConfig> protocols, Journal journal) {
     ServiceConfig<ProbeService> service = new ServiceConfig<>();
     // Dubbo 2.7 exports only the first of the services that have no id.
     service.setId(UUID.randomUUID().toString());

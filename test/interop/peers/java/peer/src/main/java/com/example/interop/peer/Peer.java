@@ -40,7 +40,7 @@ final class Peer {
       checks.putAll(extension.checks(journal));
       commands.putAll(extension.commands());
     }
-    commands.putAll(stack.commands());
+    commands.putAll(stack.commands(journal));
     commands.putAll(new Provider(stack, journal, services).commands());
     commands.putAll(new Consumer(stack, checks).commands());
   }

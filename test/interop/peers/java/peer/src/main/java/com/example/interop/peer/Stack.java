@@ -10,7 +10,7 @@ interface Stack {
   String version();
 
   /** Commands that not every version has. */
-  default Map<String, Peer.Command> commands() {
+  default Map<String, Peer.Command> commands(Journal journal) {
     return Map.of();
   }
 
